@@ -12,6 +12,7 @@ const PHRASES: &[(&str, &str)] = &[
     ("`DataReader::with_decimal_mark`", "--decimal-mark point or comma"),
     ("`DataReader::with_date_order`", "--date-order dmy or mdy"),
     ("`DataReader::with_header(false)`", "--no-header"),
+    ("`DataReader::with_text_column`", "--text-columns"),
     ("`DataReader::with_separator`", "--separator"),
     ("`DataReader::with_encoding`", "--encoding"),
     ("`DataReader::with_records`", "--records"),

@@ -140,7 +140,7 @@ fn decode_legacy(name: &str, bytes: &[u8]) -> Result<String> {
         match str::from_utf8(line) {
             Ok(line) => text.push_str(line),
             Err(_) if is_other() => {
-                return Err(undecodable(name, line, Encoding::UTF_8).below_lines(index));
+                return Err(undecodable(name, line, "UTF-8 or Windows-1252").below_lines(index));
             }
             Err(_) if is_partly_utf8(line) => {
                 for chunk in line.utf8_chunks() {
@@ -171,12 +171,12 @@ pub(super) fn legacy_warning(name: &str) -> String {
     )
 }
 
-fn undecodable(name: &str, bytes: &[u8], encoding: Encoding) -> Error {
+fn undecodable(name: &str, bytes: &[u8], encoding: impl fmt::Display) -> Error {
     let valid = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
     malformed(name, valid, encoding)
 }
 
-fn malformed(name: &str, text_before: &str, encoding: Encoding) -> Error {
+fn malformed(name: &str, text_before: &str, encoding: impl fmt::Display) -> Error {
     Error::input(format!("bytes that are not {encoding}"))
         .at(text_before.len()..text_before.len())
         .in_text(name, text_before)

@@ -22,7 +22,7 @@ struct Doubt<'a> {
     choices: &'static str,
 }
 
-const DECIMAL_OPTION: &str = "`DataReader::with_decimal_mark`";
+pub(super) const DECIMAL_OPTION: &str = "`DataReader::with_decimal_mark`";
 const DATE_OPTION: &str = "`DataReader::with_date_order`";
 
 /// What is known of the whole table.
@@ -34,6 +34,8 @@ pub(super) struct Conventions {
     points_may_group: bool,
     /// Whether `38,40` could be a list, since other columns have decimal points.
     commas_may_list: bool,
+    /// Whether it is only a guess that commas belong to numbers, since every such cell could be a list.
+    commas_are_guessed: bool,
 }
 
 impl Conventions {
@@ -69,7 +71,12 @@ impl Conventions {
             None => separator == b';' && point.is_none(),
         };
         let Options { decimal_mark, date_order, .. } = *options;
-        Self { decimal_mark, date_order, points_may_group, commas_may_list }
+        let proves_commas = |cell: &&String| {
+            cell.contains(',') && mark_shown_by(cell).is_some() && !may_be_list(cell)
+        };
+        let commas_are_guessed =
+            decimal_mark.is_none() && separator != b';' && !numeric.iter().any(proves_commas);
+        Self { decimal_mark, date_order, points_may_group, commas_may_list, commas_are_guessed }
     }
 }
 
@@ -188,11 +195,20 @@ impl Reading {
                 let is_plain =
                     !(typed.contains(',') || (table.points_may_group && typed.contains('.')));
                 let mark = if is_plain { DecimalMark::Point } else { mark_shown_by(typed)? };
-                let may_be_list = mark == DecimalMark::Comma && table.commas_may_list;
-                number::parse(typed, mark).filter(|_| !may_be_list).map(Value::from)
+                let is_doubtful = mark == DecimalMark::Comma && table.commas_may_list;
+                number::parse(typed, mark).filter(|_| !is_doubtful).map(Value::from)
             }
             Self::Date(order) => TypedDate::of(typed)?.to_iso(order).map(Value::from),
         }
+    }
+
+    /// Whether a cell that fits was read as a number by a guess alone.
+    #[inline]
+    pub(super) fn guesses(self, cell: &str, table: Conventions) -> bool {
+        matches!(self, Self::Number(_) | Self::UnmarkedNumber)
+            && table.commas_are_guessed
+            && cell.bytes().any(|byte| byte == b',')
+            && may_be_list(cell.trim_ascii())
     }
 
     /// The flag that would have a cell read which does not fit, if any would.
@@ -217,8 +233,19 @@ impl Reading {
 
 /// Whether a cell such as `42,44,46` shows that `38,40` beside it is a list too.
 fn is_list(cell: &str) -> bool {
-    let is_item = |item: &str| !item.is_empty() && item.bytes().all(|byte| byte.is_ascii_digit());
-    cell.contains(',') && cell.split(',').all(is_item) && !number::is_number(cell)
+    cell.contains(',') && cell.split(',').all(number::is_digits) && !number::is_number(cell)
+}
+
+/// Whether a cell that is a number under one mark reads as well as a list: `2,4` or `101,102,103`.
+/// A sign, a point or a padded item, as in `3,05`, speaks against that, and so does `1,234,567`.
+fn may_be_list(cell: &str) -> bool {
+    let is_item = |item: &str| number::is_digits(item) && !number::is_code(item);
+    cell.split(',').all(is_item)
+        && match mark_shown_by(cell) {
+            Some(DecimalMark::Comma) => true,
+            Some(DecimalMark::Point) => cell.split(',').all(|item| item.len() == 3),
+            None => false,
+        }
 }
 
 pub(super) fn boolean(cell: &str) -> Option<bool> {
@@ -226,7 +253,7 @@ pub(super) fn boolean(cell: &str) -> Option<bool> {
     (is_true || cell.eq_ignore_ascii_case("false")).then_some(is_true)
 }
 
-/// Every value that a cell with this text may have been given, besides the text itself.
+/// The distinct values that a filled cell with this text may have been given, besides the text itself.
 pub fn cell_values(cell: &str) -> Vec<Value> {
     let readings = [
         Reading::Boolean,
@@ -235,5 +262,8 @@ pub fn cell_values(cell: &str) -> Vec<Value> {
         Reading::Date(DateOrder::DayFirst),
         Reading::Date(DateOrder::MonthFirst),
     ];
-    readings.iter().filter_map(|reading| reading.read(cell, Conventions::default())).collect()
+    let values = readings.iter().filter_map(|reading| reading.read(cell, Conventions::default()));
+    let mut values: Vec<Value> = values.filter(|value| !value.is_null()).collect();
+    values.dedup();
+    values
 }

@@ -125,6 +125,15 @@ impl HeadRow {
     fn lacks_only_first(&self) -> bool {
         self.kinds.first() == Some(&Kind::Empty) && self.filled + 1 == self.width()
     }
+
+    /// As a survey's questions stand over their choices in `next`: it has several names, and only it names
+    /// the first column.
+    fn spans(&self, next: &Self) -> bool {
+        self.filled > 2
+            && next.filled > self.filled
+            && next.width() == self.width()
+            && (self.kinds[0], next.kinds[0]) == (Kind::Text, Kind::Empty)
+    }
 }
 
 /// How many rows stand above the header. It is the first row, unless a later one fits the table and all
@@ -140,7 +149,8 @@ pub(in crate::data) fn title_rows(rows: &[HeadRow]) -> usize {
         let fullest = above.iter().map(|title| title.filled).max().unwrap_or(0);
         // Rows may be shorter than their header, but a row that is too long must not pass for one.
         let fits = header.width() == usual_width || (header.width() > usual_width && fullest == 1);
-        if !fits || fullest >= header.filled || above.iter().any(HeadRow::lacks_only_first) {
+        let is_no_title = |row: &HeadRow| row.lacks_only_first() || row.spans(header);
+        if !fits || fullest >= header.filled || above.iter().any(is_no_title) {
             return false;
         }
         let is_narrower = above.iter().all(|title| title.width() < header.width());
@@ -208,6 +218,11 @@ pub(in crate::data) fn headings(
     if header.role(below) == Role::Data {
         options.warn(&format!(
             "{file}: line {line} is taken as the header, but looks like data; `DataReader::with_header(false)` makes it a record"
+        ));
+    }
+    if below.first().is_some_and(|next| header.spans(next)) {
+        options.warn(&format!(
+            "{file}: the row below the header is read as a record, but may hold further names"
         ));
     }
     let mut uses = HashMap::<String, usize>::new();

@@ -51,7 +51,7 @@ pub(super) fn parse(cell: &str, mark: DecimalMark) -> Option<Number> {
     )
 }
 
-fn is_digits(text: &str) -> bool {
+pub(super) fn is_digits(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }
 

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::cells::{self, Cell, cells};
-use super::column::{Conventions, Reading};
+use super::column::{Conventions, DECIMAL_OPTION, Reading};
 use super::header::{self, HeadRow, Heading};
 use super::layout::Sample;
 use super::rows::RowScanner;
@@ -32,6 +32,7 @@ struct Column {
     /// The reading, and the line from which it holds. It is unset while the column has been empty.
     reading: OnceLock<(Reading, usize)>,
     other_cells: FirstTime,
+    guesses: FirstTime,
 }
 
 /// Keeps a warning to one for the whole table.
@@ -66,7 +67,8 @@ impl Table {
         let column = |(heading, stays_text): (Heading, bool)| {
             let reading =
                 if stays_text { OnceLock::from((Reading::Text, 0)) } else { OnceLock::new() };
-            Column { heading, reading, other_cells: FirstTime::default() }
+            let (other_cells, guesses) = Default::default();
+            Column { heading, reading, other_cells, guesses }
         };
         let mut table = Self {
             separator,
@@ -165,10 +167,17 @@ impl Table {
             let Heading { name, is_named } = &column.heading;
             if wanted.member_named(name).is_some() && (*is_named || !cell.is_empty()) {
                 let (text, reading) = (cell.text(), column.reading_at(line));
-                let value = reading.read(&text, self.conventions).unwrap_or_else(|| {
-                    column.warn_of_other_cell(file, line, &text, options);
-                    text.into()
-                });
+                let value = match reading.read(&text, self.conventions) {
+                    Some(value) if reading.guesses(&text, self.conventions) => {
+                        column.warn_of_guess(file, line, &text, options);
+                        value
+                    }
+                    Some(value) => value,
+                    None => {
+                        column.warn_of_other_cell(file, line, &text, options);
+                        text.into()
+                    }
+                };
                 members.push((name.clone(), value));
             }
         })?;
@@ -283,6 +292,17 @@ impl Column {
         match self.reading.get() {
             Some(&(reading, first_line)) if line >= first_line => reading,
             _ => Reading::Text,
+        }
+    }
+
+    #[cold]
+    fn warn_of_guess(&self, file: &str, line: usize, cell: &str, options: &Options) {
+        if self.guesses.is_now() {
+            options.warn(&format!(
+                "{file}:{line}: in column {}, {} is read as a number, but may be a list; {DECIMAL_OPTION} settles it, and `DataReader::with_text_column` keeps it as text",
+                shown(&self.heading.name),
+                shown(cell),
+            ));
         }
     }
 

@@ -93,6 +93,7 @@ fn undecodable_bytes_are_refused_with_their_place() {
         error("a.json", b"[\"\xc3\xa9\",\n \"\xe9\"]")
             .starts_with("a.json:2:3: bytes that are not UTF-8")
     );
+    assert!(error("a.csv", b"n\n\xe9\n\x8f").contains("not UTF-8 or Windows-1252"));
     assert!(
         error("a.json", b"\xff\xfe1\0\n\0\0\xd8")
             .starts_with("a.json:2:1: bytes that are not UTF-16LE")

@@ -55,6 +55,12 @@ fn only_titles_move_the_header() {
             2,
             "`DataReader::with_separator`",
         ),
+        (
+            "id,Seen,,,Age\n,I,II,III,Years\nx,I,,III,old\ny,,II,III,old",
+            "id Seen column3 column4 Age",
+            3,
+            "further names",
+        ),
         ("Report\nid;name\n1;Al", "id name", 1, "line 2"),
         ("Report,March\nid,name,total\n1,Al,5", "id name total", 1, "line 2"),
         ("Report,March,\nid,name,total\n1,Al,5", "id name total", 1, "line 2"),
@@ -208,6 +214,34 @@ fn an_ambiguous_column_stays_text_until_a_flag_settles_it() {
         );
         assert_eq!(column(settled, separator, cells), (expected.to_owned(), vec![]));
     }
+}
+
+#[test]
+fn a_number_that_may_be_a_list_gets_a_warning() {
+    let late = "1|".repeat(1200) + "2,4|3,5";
+    for (separator, cells, is_guess) in [
+        (',', "2,2|2|0,4", true),
+        ('\t', "38,40|42,44", true),
+        (',', "101,102,103|205,206", true),
+        (',', &late, true),
+        (';', "2,2|2", false),
+        (',', "12,50|3,05", false),
+        (',', "12,5|-3,5", false),
+        (',', "331,449,281|4,779,736", false),
+        (',', "1,234|12.5", false),
+    ] {
+        let (values, heard) = column(DataReader::new(), separator, cells);
+        assert!(!values.contains('"'), "{values}");
+        assert_eq!(heard.len(), usize::from(is_guess), "{cells} {heard:?}");
+        assert!(heard.iter().all(|line| line.contains("`v`") && line.contains("may be a list")));
+    }
+    let settled = |reader| column(reader, ',', "2,2|2");
+    let comma = DataReader::new().with_decimal_mark(DecimalMark::Comma);
+    assert_eq!(settled(comma), ("[2.2,2]".to_owned(), vec![]));
+    assert_eq!(
+        settled(DataReader::new().with_text_column("v")),
+        (r#"["2,2","2"]"#.to_owned(), vec![])
+    );
 }
 
 #[test]
