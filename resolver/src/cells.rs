@@ -1,50 +1,93 @@
 //! Looking a cell up in a table, whose column may have been typed differently from the cell's own.
 
-use jinlay_core::data::cell_values;
-use jinlay_core::{Value, View, deeper};
-use jinlay_query::filter::{Filter, Key, Test};
+use hashbrown::{HashMap, HashSet};
+use jinlay_core::data::{cell_values, is_iso_date};
+use jinlay_core::{Text, Value, View, deeper};
+use jinlay_query::filter::{Filter, Key, Path, Test};
 
-/// The filter with each of its equalities holding for the same cell of any type.
-pub(crate) fn however_typed(filter: Filter) -> Filter {
-    let each = |parts: Vec<Filter>| parts.into_iter().map(however_typed).collect();
-    deeper(|| match filter {
-        Filter::All(parts) => Filter::All(each(parts)),
-        Filter::Any(parts) => Filter::Any(each(parts)),
-        Filter::Not(part) => Filter::Not(Box::new(however_typed(*part))),
-        Filter::Field(path, Test::In(keys)) => {
-            let others: Vec<_> = keys.iter().flat_map(|Key(value)| other_types(value)).collect();
-            Filter::Field(path, Test::among(keys.into_iter().map(|key| key.0).chain(others)))
-        }
-        other => other,
-    })
+use crate::index::Built;
+
+/// What has been learnt of how a table's cells are written, for each column that was asked for.
+#[derive(Default)]
+pub(crate) struct Spellings {
+    /// Cells that stayed text, by the JSON of their value if that reads otherwise: `1,234.5` by `1234.5`.
+    of_text_cells: Built<Path, HashMap<String, HashSet<Text>>>,
+    /// The value that the column gave to each cell with two readings, such as `03/04/2026`.
+    of_ambiguous_cells: Built<Path, HashMap<Text, Value>>,
 }
 
-/// What the cell that gave `value` would be in a column of another type.
-fn other_types(value: &Value) -> Vec<Value> {
-    match value.view() {
-        View::Bool(true) => ["true", "True", "TRUE"].map(Value::from).into(),
-        View::Bool(false) => ["false", "False", "FALSE"].map(Value::from).into(),
-        View::Number(number) => {
-            let with_point = number.to_string();
-            let with_comma = with_point.replace('.', ",");
-            // `1,250` may as well be a thousand.
-            let is_same = |text: &String| other_types(&text.as_str().into()).contains(value);
-            [with_point]
-                .into_iter()
-                .chain(Some(with_comma).filter(is_same))
-                .map(Value::from)
-                .collect()
-        }
-        View::Text(text) => {
-            let mut values = cell_values(text);
-            values.dedup();
-            // Of two readings, only one that prints as the cell does is sure to be the same cell.
-            if values.len() > 1 {
-                values.retain(|value| value.to_string() == text.as_str());
+pub(crate) struct Table<'a> {
+    pub(crate) rows: &'a [Value],
+    pub(crate) spellings: &'a Spellings,
+    /// Reads the rows again with no column typed, which few look-ups need.
+    pub(crate) read_as_text: &'a dyn Fn() -> Option<Value>,
+}
+
+impl Table<'_> {
+    /// The filter with each of its equalities holding for the same cell of any type.
+    pub(crate) fn however_typed(&self, filter: Filter) -> Filter {
+        let each =
+            |parts: Vec<Filter>| parts.into_iter().map(|part| self.however_typed(part)).collect();
+        deeper(|| match filter {
+            Filter::All(parts) => Filter::All(each(parts)),
+            Filter::Any(parts) => Filter::Any(each(parts)),
+            Filter::Not(part) => Filter::Not(Box::new(self.however_typed(*part))),
+            Filter::Field(column, Test::In(keys)) => {
+                let others: Vec<_> =
+                    keys.iter().flat_map(|Key(value)| self.other_types(&column, value)).collect();
+                Filter::Field(column, Test::among(keys.into_iter().map(|key| key.0).chain(others)))
             }
-            values.retain(|value| !value.is_null());
-            values
+            other => other,
+        })
+    }
+
+    /// What the cell that gave `value` may have become in `column`.
+    fn other_types(&self, column: &Path, value: &Value) -> Vec<Value> {
+        match value.view() {
+            View::Bool(_) | View::Number(_) => {
+                let json = value.to_string();
+                let mut cells = self.text_cells(column, &json);
+                cells.push(json.into());
+                cells
+            }
+            View::Text(date) if is_iso_date(date) => self.text_cells(column, &value.to_string()),
+            View::Text(cell) => match cell_values(cell) {
+                readings if readings.len() < 2 => readings,
+                _ => Vec::from_iter(self.ambiguous_cell(column, cell)),
+            },
+            _ => Vec::new(),
         }
-        _ => Vec::new(),
+    }
+
+    fn text_cells(&self, column: &Path, json: &str) -> Vec<Value> {
+        let by_json = self.spellings.of_text_cells.get(column, || {
+            let mut by_json: HashMap<String, HashSet<Text>> = HashMap::new();
+            for cell in self.rows.iter().filter_map(|row| column.value(row)) {
+                if let Some(text) = cell.as_text()
+                    && let [reading] = &cell_values(text)[..]
+                    && let json = reading.to_string()
+                    && json != text.as_str()
+                {
+                    by_json.entry(json).or_default().insert(text.clone());
+                }
+            }
+            by_json
+        });
+        by_json.get(json).into_iter().flatten().cloned().map(Value::from).collect()
+    }
+
+    fn ambiguous_cell(&self, column: &Path, cell: &Text) -> Option<Value> {
+        let by_text = self.spellings.of_ambiguous_cells.get(column, || {
+            let written = (self.read_as_text)().unwrap_or(Value::NULL);
+            let text_and_value = |(written, row): (&Value, &Value)| {
+                let (text, value) = (column.value(written)?.as_text()?.clone(), column.value(row)?);
+                let readings = cell_values(&text);
+                // The file may have changed since it was first read.
+                (readings.len() > 1 && readings.contains(&value)).then_some((text, value))
+            };
+            let rows = written.as_array().unwrap_or_default().iter().zip(self.rows);
+            rows.filter_map(text_and_value).collect()
+        });
+        by_text.get(cell).cloned()
     }
 }

@@ -9,9 +9,10 @@ use jinlay_core::data::Format;
 use jinlay_core::{Error, ErrorKind, Result, Value};
 use jinlay_query::filter::Filter;
 
+use crate::cells::{Spellings, Table};
 use crate::index::Indexes;
 use crate::search::Search;
-use crate::store::{Request, Store, Visit, missing};
+use crate::store::{Adapter, Request, Store, Visit, missing};
 
 /// In order of preference. Any other format or spelling comes after them.
 const EXTENSIONS: [&str; 5] = ["json", "jsonl", "ndjson", "csv", "tsv"];
@@ -43,6 +44,7 @@ struct Collection {
     version: Version,
     content: OnceLock<Result<Value>>,
     indexes: Indexes,
+    spellings: Spellings,
 }
 
 impl Folder {
@@ -92,9 +94,7 @@ impl Folder {
         let Some(version) = self.locate(name)? else { return Ok(None) };
         let mut collections = self.lock();
         if collections.get(name).is_none_or(|known| known.version != version) {
-            let unread =
-                Collection { version, content: OnceLock::new(), indexes: Indexes::default() };
-            collections.insert(name.to_owned(), Arc::new(unread));
+            collections.insert(name.to_owned(), Arc::new(Collection::unread(version)));
         }
         Ok(collections.get(name).cloned())
     }
@@ -125,13 +125,13 @@ impl Store for Folder {
         Ok(())
     }
 
-    fn adapt(&self, request: Request, filter: Filter) -> Filter {
+    fn adapter(&self, request: Request) -> Adapter {
         // A fault is left for the scan to report.
-        let known = self.lock().get(request.collection).map(|known| known.version.path.clone());
-        let path = known.or_else(|| Some(self.locate(request.collection).ok()??.path));
-        match path.and_then(Format::for_path) {
-            Some(Format::Csv | Format::Tsv | Format::Xlsx) => crate::cells::however_typed(filter),
-            _ => filter,
+        match self.collection(request.collection) {
+            Ok(Some(collection)) if collection.is_table() => {
+                Box::new(move |request, filter| collection.however_typed(request, filter))
+            }
+            _ => Box::new(|_, filter| filter),
         }
     }
 
@@ -141,6 +141,27 @@ impl Store for Folder {
 }
 
 impl Collection {
+    fn unread(version: Version) -> Self {
+        let (content, indexes, spellings) = Default::default();
+        Self { version, content, indexes, spellings }
+    }
+
+    fn is_table(&self) -> bool {
+        matches!(
+            Format::for_path(&self.version.path),
+            Some(Format::Csv | Format::Tsv | Format::Xlsx)
+        )
+    }
+
+    fn however_typed(&self, request: Request, filter: Filter) -> Filter {
+        let Ok(rows) = self.documents(request) else { return filter };
+        let read_as_text = &|| {
+            let reader = request.reader.clone().with_text_column("*").on_warning(|_| {});
+            reader.read_file(&self.version.path).ok()
+        };
+        Table { rows, spellings: &self.spellings, read_as_text }.however_typed(filter)
+    }
+
     fn documents(&self, request: Request) -> Result<&[Value]> {
         let read = || request.reader.read_file(&self.version.path);
         match self.content.get_or_init(read) {

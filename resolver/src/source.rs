@@ -12,7 +12,7 @@ use crate::group::{Group, Member, Shape, equalities};
 use crate::pipeline::Pipeline;
 use crate::search::Search;
 use crate::session::Session;
-use crate::store::{Request, Store, is_missing};
+use crate::store::{Adapter, Request, Store, is_missing};
 
 /// Keeps a query's list of values well within what databases accept.
 const LARGEST_GROUP: usize = 2000;
@@ -40,6 +40,7 @@ enum Plan {
 struct Round<'a, 's> {
     session: &'a mut Session<'s>,
     request: Request<'a>,
+    adapter: Adapter,
     found: Vec<Result<Vec<Value>>>,
     is_collection_missing: bool,
     /// The statements that the source cannot prepare.
@@ -49,8 +50,9 @@ struct Round<'a, 's> {
 /// Answers look-ups on one collection.
 pub(crate) fn answer(session: &mut Session, request: Request, lookups: &[&Lookup]) -> Answers {
     let found = vec![Ok(Vec::new()); lookups.len()];
+    let (adapter, broken) = (session.source.store.adapter(request), HashMap::new());
     let mut round =
-        Round { session, request, found, is_collection_missing: false, broken: HashMap::new() };
+        Round { session, request, adapter, found, is_collection_missing: false, broken };
     let mut groups: HashMap<Shape, Vec<Member>> = HashMap::new();
     for (position, lookup) in lookups.iter().enumerate() {
         let found = match round.plan(lookup) {
@@ -83,7 +85,7 @@ impl<'a> Round<'a, '_> {
             return is_spoken.then_some(Plan::Native).ok_or_else(refusal);
         }
         let query = lookup.query()?;
-        let adapt = |filter| self.session.source.store.adapt(self.request, filter);
+        let adapt = |filter| (self.adapter)(self.request, filter);
         let plan = match query.as_array() {
             Some(_) if is_spoken => Ok(Plan::Native),
             Some(stages) => Pipeline::compile(stages, settings)

@@ -35,6 +35,9 @@ pub(crate) fn is_missing(error: &Error) -> bool {
     error.kind() == ErrorKind::Unresolved
 }
 
+/// Gives a filter as it must be to find what was meant in one collection.
+pub(crate) type Adapter = Box<dyn Fn(Request, Filter) -> Filter>;
+
 /// A place where documents are kept.
 ///
 /// A fault of the store, rather than of the query, is `Unavailable` if it may soon be over. It is
@@ -61,9 +64,9 @@ pub(crate) trait Store: Send + Sync {
         Ok(true)
     }
 
-    /// The filter as it must be to find what was meant in this collection.
-    fn adapt(&self, _request: Request, filter: Filter) -> Filter {
-        filter
+    /// What the filters on the collection must pass through, as the collection is now.
+    fn adapter(&self, _request: Request) -> Adapter {
+        Box::new(|_, filter| filter)
     }
 
     /// Whether the look-up is written in the store's own language.

@@ -26,7 +26,7 @@ mod write;
 mod yaml;
 
 pub use chunk::{Chunk, Filling, Record};
-pub use csv::cell_values;
+pub use csv::{cell_values, is_iso_date};
 pub use encoding::{Decoded, Encoding, decode};
 pub use options::{DateOrder, DecimalMark, Format};
 pub use reader::{Contents, DataReader};

@@ -34,7 +34,8 @@ pub(crate) struct Indexes {
     ranks: Built<[Field; 2], Ranks>,
 }
 
-struct Built<Name, Index>(Mutex<HashMap<Name, Arc<Index>>>);
+/// Each index is built when it is first asked for.
+pub(crate) struct Built<Name, Index>(Mutex<HashMap<Name, Arc<Index>>>);
 
 impl Indexes {
     /// The positions, in order, of at least the documents that the filter matches.
@@ -101,7 +102,7 @@ impl Indexes {
 }
 
 impl<Name: Clone + Eq + Hash, Index> Built<Name, Index> {
-    fn get(&self, name: &Name, build: impl FnOnce() -> Index) -> Arc<Index> {
+    pub(crate) fn get(&self, name: &Name, build: impl FnOnce() -> Index) -> Arc<Index> {
         let mut built = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         built.entry(name.clone()).or_insert_with(|| Arc::new(build())).clone()
     }

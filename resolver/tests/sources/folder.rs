@@ -29,6 +29,36 @@ fn reads_csv() {
 }
 
 #[test]
+fn a_cell_is_found_however_its_column_was_typed() {
+    let (_folder, path) = folder(&[
+        (
+            "texts.csv",
+            "id;v\n1;01234\n2;90210\n3;1,234.5\n4;+1500,25\n5;25/12/2026\n6;True\n7;3.10\n8;03/04/2026\n",
+        ),
+        ("typed.csv", "id;day;n\n1;25/12/2026;12,5\n2;04/03/2026;1,250\n3;03/04/2026;1.250\n"),
+    ]);
+    let sources = open(&path);
+    for (lookup, id) in [
+        ("texts ? {v: 90210}", Some(2)),
+        ("texts ? {v: 1234}", None),
+        ("texts ? {v: 1234.5}", Some(3)),
+        ("texts ? {v: 1500.25}", Some(4)),
+        ("texts ? {v: '2026-12-25'}", Some(5)),
+        ("texts ? {v: true}", Some(6)),
+        ("texts ? {v: 3.1}", None),
+        ("texts ? {v: '2026-04-03'}", None),
+        ("typed ? {day: '25/12/2026'}", Some(1)),
+        ("typed ? {day: '03/04/2026'}", Some(3)),
+        ("typed ? {day: '04/03/2026'}", Some(2)),
+        ("typed ? {n: '1,250'}", Some(2)),
+        ("typed ? {n: '1.250'}", Some(3)),
+    ] {
+        let start = id.map_or("none".to_owned(), |id| format!("{{\"id\":{id},"));
+        assert!(found(&sources, lookup).starts_with(&start), "{lookup}");
+    }
+}
+
+#[test]
 fn a_name_picks_the_source_and_otherwise_the_first_that_has_the_collection() {
     let (_one, one) = folder(&[("a.json", "[1]")]);
     let (_two, two) = folder(&[("a.json", "[2]"), ("b.json", "[3]")]);

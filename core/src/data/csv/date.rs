@@ -88,6 +88,6 @@ impl<'a> TypedDate<'a> {
 }
 
 /// Whether a cell starts as `2026-12-25` does.
-pub(in crate::data) fn is_iso_date(cell: &str) -> bool {
+pub fn is_iso_date(cell: &str) -> bool {
     cell.get(..10).is_some_and(|date| date.parse::<NaiveDate>().is_ok())
 }

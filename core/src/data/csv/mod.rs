@@ -14,8 +14,7 @@ mod table;
 
 pub(super) use cells::as_separator;
 pub use column::cell_values;
-#[cfg(feature = "xlsx")]
-pub(super) use date::is_iso_date;
+pub use date::is_iso_date;
 #[cfg(feature = "yaml")]
 pub(super) use number::TELEPHONE_DIGITS;
 pub(super) use rows::{RowScanner, Sampler};
