@@ -211,12 +211,16 @@ impl Reading {
             && may_be_list(cell.trim_ascii())
     }
 
-    /// The flag that would have a cell read which does not fit, if any would.
-    pub(super) fn flag_for(self, cell: &str) -> Option<&'static str> {
+    /// The flag that would have a cell read which does not fit, unless it is given already.
+    pub(super) fn flag_for(self, cell: &str, options: &Options) -> Option<&'static str> {
         match self {
-            Self::Date(_) => TypedDate::of(cell).map(|_| DATE_OPTION),
-            Self::Text | Self::Boolean => None,
-            _ => number::is_number(cell).then_some(DECIMAL_OPTION),
+            Self::Date(_) if options.date_order.is_none() => {
+                TypedDate::of(cell).map(|_| DATE_OPTION)
+            }
+            Self::Number(_) | Self::UnmarkedNumber if options.decimal_mark.is_none() => {
+                number::is_number(cell).then_some(DECIMAL_OPTION)
+            }
+            _ => None,
         }
     }
 

@@ -312,7 +312,7 @@ impl Column {
             return;
         }
         let reading = self.reading_at(line);
-        let advice = reading.flag_for(cell).map(|flag| format!("; {flag} settles it"));
+        let advice = reading.flag_for(cell, options).map(|flag| format!("; {flag} settles it"));
         options.warn(&format!(
             "{file}:{line}: column {} holds {}, but cells such as {} stay text{}",
             shown(&self.heading.name),

@@ -236,6 +236,9 @@ fn a_number_that_may_be_a_list_gets_a_warning() {
         assert!(heard.iter().all(|line| line.contains("`v`") && line.contains("may be a list")));
     }
     let settled = |reader| column(reader, ',', "2,2|2");
+    let (values, heard) = settled(DataReader::new().with_decimal_mark(DecimalMark::Point));
+    assert_eq!(values, r#"["2,2",2]"#);
+    assert_eq!(heard, ["a.csv:2: column `v` holds numbers, but cells such as `2,2` stay text"]);
     let comma = DataReader::new().with_decimal_mark(DecimalMark::Comma);
     assert_eq!(settled(comma), ("[2.2,2]".to_owned(), vec![]));
     assert_eq!(
