@@ -5,9 +5,7 @@ use std::sync::{Arc, Mutex};
 
 use jinlay::batch::{Batch, Layout};
 use jinlay::stream::Records;
-use jinlay::{
-    DataFinder, Engine, Error, ErrorKind, Lookup, Object, Query, Result, Template, Value,
-};
+use jinlay::{DataFinder, Engine, Error, ErrorKind, Lookup, Query, Result, Template, Value};
 use serde_json::json;
 
 #[test]
@@ -77,7 +75,7 @@ fn a_closure_checks_its_arguments() {
 #[cfg(all(feature = "nexl", feature = "nxsl", feature = "jsonscript", feature = "handlebars"))]
 #[test]
 fn one_function_serves_every_language() -> Result<()> {
-    use jinlay::Source;
+    use jinlay::{Object, Source};
     let engine = Engine::new().with_function("shout", |text: String| text.to_uppercase());
     let (data, loud) = (Object::from_iter([("x", "a")]), Value::from("A"));
     let value = Value::from(data.clone());
