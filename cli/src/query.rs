@@ -173,6 +173,7 @@ impl Run<'_> {
             return self.print(self.answer_on(&Object::new().into())?, true);
         }
         if self.flags.slurp {
+            // As the last answer is, it is left for the system to take back.
             let values = ManuallyDrop::new(self.slurp(files)?);
             return self.print(self.answer_on(&values)?, true);
         }

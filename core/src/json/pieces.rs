@@ -61,9 +61,18 @@ impl<'p> Children<'p> {
 
     /// Checks them, and builds what is wanted of them as an array or object.
     pub fn read(&self, reader: &mut Reader<'p>) -> Result<Value, Irregular> {
-        let Container { wanted, is_element, room, .. } = self.container;
-        let wanted = wanted.unwrap_or(const { &Projection::OUTLINE });
-        reader.read_part(self.text()?, wanted, is_element, room).map_err(|_| Irregular)
+        let Container { is_element, room, .. } = self.container;
+        reader.read_part(self.text()?, self.wanted(), is_element, room).map_err(|_| Irregular)
+    }
+
+    /// As [`read`](Self::read) for the children of an array, which can then move into a longer one.
+    pub fn read_elements(&self, reader: &mut Reader<'p>) -> Result<Vec<Value>, Irregular> {
+        let room = self.container.room;
+        reader.read_elements(self.text()?, self.wanted(), room).map_err(|_| Irregular)
+    }
+
+    fn wanted(&self) -> &'p Projection {
+        self.container.wanted.unwrap_or(const { &Projection::OUTLINE })
     }
 }
 

@@ -97,17 +97,36 @@ impl<'p> Reader<'p> {
         self.skipper.start(text.as_bytes(), wanted, room);
         let top = Position { wanted, is_element, room, link: Link::default() };
         let mut document = Value::NULL;
-        match self.value(text, 0, top, |_, value| document = value) {
-            Ok(end) => match token(text.as_bytes(), end).1 {
-                at if at == text.len() => Ok(document),
-                at => Err(Cause::ExpectedEnd.at(at)),
-            },
-            Err(fault) => {
-                self.elements.clear();
-                self.members.clear();
-                Err(fault)
-            }
-        }
+        let end = self.value(text, 0, top, |_, value| document = value);
+        self.finish(text, end).map(|()| document)
+    }
+
+    /// As [`read_part`](Self::read_part) for a text that starts with `[`, whose elements are given loose.
+    pub(super) fn read_elements(
+        &mut self,
+        text: &str,
+        wanted: &'p Projection,
+        room: usize,
+    ) -> Scanned<Vec<Value>> {
+        self.skipper.start(text.as_bytes(), wanted, room);
+        let top = Position { wanted, is_element: false, room, link: Link::default() };
+        let end = self.push_elements(text, 0, &top);
+        self.finish(text, end)?;
+        let next = Vec::with_capacity(self.elements.len());
+        Ok(std::mem::replace(&mut self.elements, next))
+    }
+
+    /// Checks that nothing follows the `end` of a text's value. A fault leaves the buffers empty.
+    #[inline(always)]
+    fn finish(&mut self, text: &str, end: Scanned) -> Scanned<()> {
+        let fault = match end.map(|end| token(text.as_bytes(), end).1) {
+            Ok(at) if at == text.len() => return Ok(()),
+            Ok(at) => Cause::ExpectedEnd.at(at),
+            Err(fault) => fault,
+        };
+        self.elements.clear();
+        self.members.clear();
+        Err(fault)
     }
 
     /// Reads the value at or after `at`, and gives its end. Each kind goes straight to `put`, which saves
@@ -132,6 +151,10 @@ impl<'p> Reader<'p> {
             {
                 put(self, number.into());
                 end
+            }
+            b'n' if text.as_bytes()[at..].starts_with(b"null") => {
+                put(self, Value::NULL);
+                at + "null".len()
             }
             b'{' if opens_unchecked(position.room) => {
                 let (object, end) = self.object(text, at, &position)?;
@@ -175,8 +198,15 @@ impl<'p> Reader<'p> {
     }
 
     fn array(&mut self, text: &str, open: usize, outer: &Position<'p>) -> Scanned<(Value, usize)> {
+        let start = self.elements.len();
+        let end = self.push_elements(text, open, outer)?;
+        Ok((Value::array_from_tail(&mut self.elements, start), end))
+    }
+
+    #[inline(always)]
+    fn push_elements(&mut self, text: &str, open: usize, outer: &Position<'p>) -> Scanned {
         let position = Position { is_element: true, room: outer.room - 1, ..*outer };
-        let (bytes, start) = (text.as_bytes(), self.elements.len());
+        let bytes = text.as_bytes();
         let (mut is_closed, mut at) = opens_empty(bytes, open, b']');
         while !is_closed {
             at = self.value(
@@ -188,7 +218,7 @@ impl<'p> Reader<'p> {
             )?;
             (is_closed, at) = closes(bytes, at, b']', Cause::ExpectedArrayEnd)?;
         }
-        Ok((Value::array_from_tail(&mut self.elements, start), at))
+        Ok(at)
     }
 
     fn object(

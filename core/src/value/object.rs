@@ -4,7 +4,7 @@ use std::fmt;
 use std::hash::BuildHasher;
 
 use foldhash::fast::RandomState;
-use hashbrown::HashTable;
+use hashbrown::hash_table::{Entry, HashTable};
 
 use super::shared::{Extent, Shared};
 use super::{Text, Value};
@@ -129,7 +129,7 @@ impl Object {
     ) -> Self {
         let count = buffer.len() - start;
         let index = (count > SCANNED).then(|| Box::new(Index::merging_repeats(buffer, start)));
-        if index.is_none() && tally.may_repeat {
+        if index.is_none() && tally.has_repeat(&buffer[start..]) {
             merge_repeats(buffer, start);
         }
         if buffer.len() - start < count {
@@ -145,12 +145,13 @@ pub(crate) struct Tally {
     extent: Extent,
     /// One bit for each rough class of key spares nearly all comparisons.
     classes: u64,
-    may_repeat: bool,
+    /// The members whose class had come before, with the last member in the lowest bit.
+    suspects: u64,
 }
 
 impl Tally {
     pub(crate) const EMPTY: Self =
-        Self { extent: Extent::EMPTY_CONTAINER, classes: 0, may_repeat: false };
+        Self { extent: Extent::EMPTY_CONTAINER, classes: 0, suspects: 0 };
 
     fn of(members: &[(Text, Value)]) -> Self {
         let mut tally = Self::EMPTY;
@@ -164,11 +165,26 @@ impl Tally {
         self.extent =
             self.extent.holding(Extent { weight: weight.saturating_add(key.len()), depth });
         let class = 1 << (key.rough_hash() >> 58);
-        self.may_repeat |= self.classes & class != 0;
+        self.suspects = self.suspects << 1 | u64::from(self.classes & class != 0);
         self.classes |= class;
+    }
+
+    /// For the members that were added, if they are few enough to be scanned.
+    #[inline(always)]
+    fn has_repeat(&self, members: &[(Text, Value)]) -> bool {
+        let mut suspects = self.suspects;
+        while suspects != 0 {
+            let at = members.len() - 1 - suspects.trailing_zeros() as usize;
+            if members[..at].iter().any(|(earlier, _)| *earlier == members[at].0) {
+                return true;
+            }
+            suspects &= suspects - 1;
+        }
+        false
     }
 }
 
+#[cold]
 fn merge_repeats(buffer: &mut Vec<(Text, Value)>, start: usize) {
     let mut at = start;
     while let Some((key, _)) = buffer.get(at) {
@@ -182,23 +198,24 @@ fn merge_repeats(buffer: &mut Vec<(Text, Value)>, start: usize) {
 impl Index {
     fn merging_repeats(buffer: &mut Vec<(Text, Value)>, start: usize) -> Self {
         let members = &mut buffer[start..];
-        let mut index = Self {
-            positions: HashTable::with_capacity(members.len()),
-            hasher: RandomState::default(),
-        };
+        let (mut positions, hasher) =
+            (HashTable::with_capacity(members.len()), RandomState::default());
         let mut kept = 0;
         for at in 0..members.len() {
-            if let Some(first) = index.find(&members[at].0, members) {
-                members.swap(first, at);
-                continue;
+            let hash = |at: &usize| hasher.hash_one(members[*at].0.as_str());
+            match positions.entry(hash(&at), |first| members[*first].0 == members[at].0, hash) {
+                Entry::Occupied(first) => members.swap(*first.get(), at),
+                Entry::Vacant(place) => {
+                    place.insert(kept);
+                    if kept < at {
+                        members.swap(kept, at);
+                    }
+                    kept += 1;
+                }
             }
-            members.swap(kept, at);
-            let hash = |at: &usize| index.hasher.hash_one(members[*at].0.as_str());
-            index.positions.insert_unique(hash(&kept), kept, hash);
-            kept += 1;
         }
         buffer.truncate(start + kept);
-        index
+        Self { positions, hasher }
     }
 
     fn find(&self, key: &str, members: &[(Text, Value)]) -> Option<usize> {
@@ -259,6 +276,20 @@ mod tests {
                 assert_eq!(object.get(key), Some(value));
             }
             assert_eq!(object.get("k"), None);
+        }
+    }
+
+    #[test]
+    fn one_repeat_is_found_at_any_place() {
+        for distinct in 1..=SCANNED + 1 {
+            for (key, place) in
+                (0..distinct).flat_map(|key| (0..=distinct).map(move |at| (key, at)))
+            {
+                let mut keys = Vec::from_iter(0..distinct);
+                keys.insert(place, key);
+                let object: Object = keys.iter().map(|n| (format!("k{n}"), *n)).collect();
+                assert_eq!(object.len(), distinct, "{keys:?}");
+            }
         }
     }
 }

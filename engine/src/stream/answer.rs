@@ -1,7 +1,7 @@
 //! What a query gave for a whole input.
 
 use jinlay_core::data::DataWriter;
-use jinlay_core::{Error, Value};
+use jinlay_core::{Error, Limits, Value, json};
 
 /// The result of [`Query::run_file`](crate::Query::run_file), ready to be printed.
 ///
@@ -16,8 +16,8 @@ enum Form {
         result: Value,
         _input: Value,
     },
-    /// The input itself as compact JSON, in parts.
-    Json(Vec<String>),
+    /// The input itself as compact JSON, in parts, and the limits that it was read with.
+    Json(Vec<String>, Limits),
 }
 
 impl Answer {
@@ -25,15 +25,15 @@ impl Answer {
         Self(Form::Value { result, _input: input })
     }
 
-    pub(super) fn of_json(parts: Vec<String>) -> Self {
-        Self(Form::Json(parts))
+    pub(super) fn of_json(parts: Vec<String>, limits: Limits) -> Self {
+        Self(Form::Json(parts, limits))
     }
 
     /// The result. Only a query [`with_compact_json`](crate::Query::with_compact_json) may not have built it.
     pub fn value(&self) -> Option<&Value> {
         match &self.0 {
             Form::Value { result, .. } => Some(result),
-            Form::Json(_) => None,
+            Form::Json(..) => None,
         }
     }
 
@@ -45,7 +45,12 @@ impl Answer {
     ) -> Result<(), E> {
         match &self.0 {
             Form::Value { result, .. } => writer.write_pieces(result, write),
-            Form::Json(parts) => parts.iter().map(String::as_str).chain(["\n"]).try_for_each(write),
+            Form::Json(parts, _) if writer.writes_compact_json(false) => {
+                parts.iter().map(String::as_str).chain(["\n"]).try_for_each(write)
+            }
+            Form::Json(parts, limits) => {
+                writer.write_pieces(&json::parse_data("answer", &parts.concat(), limits)?, write)
+            }
         }
     }
 }

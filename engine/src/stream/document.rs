@@ -5,7 +5,7 @@
 
 use std::io::Read;
 
-use jinlay_core::json::{Container, Irregular, Piece, Pieces, Reader};
+use jinlay_core::json::{Children, Container, Irregular, Piece, Pieces, Reader};
 use jinlay_core::{Object, Result, Text, Value};
 
 use super::answer::Answer;
@@ -23,7 +23,8 @@ struct Task<'q> {
 #[derive(Default)]
 enum Event<'q> {
     Open(Container<'q>, Option<Folder<'q>>),
-    Children(Value),
+    Elements(Vec<Value>),
+    Members(Value),
     Part(Part),
     Close,
     #[default]
@@ -83,17 +84,31 @@ struct PieceWorker<'q> {
     reader: Reader<'q>,
 }
 
+impl<'q> PieceWorker<'q> {
+    fn read(
+        &mut self,
+        children: &Children<'q>,
+        folder: Option<Folder<'q>>,
+    ) -> Result<Event<'q>, Irregular> {
+        Ok(match folder {
+            Some(folder) => Event::Part(folder.map(children.read(&mut self.reader)?)),
+            None if children.container.is_object => {
+                Event::Members(children.read(&mut self.reader)?)
+            }
+            None => Event::Elements(children.read_elements(&mut self.reader)?),
+        })
+    }
+}
+
 impl<'q> Worker<Task<'q>> for PieceWorker<'q> {
     type Output = Event<'q>;
 
     fn work(&mut self, task: Task<'q>, event: &mut Event<'q>, _: DeliverEarly<'_, Event<'q>>) {
         *event = match task.piece {
             Piece::Open(container) => Event::Open(container, task.folder),
-            Piece::Children(children) => match (children.read(&mut self.reader), task.folder) {
-                (Ok(elements), Some(folder)) => Event::Part(folder.map(elements)),
-                (Ok(children), None) => Event::Children(children),
-                (Err(Irregular), _) => Event::Irregular,
-            },
+            Piece::Children(children) => {
+                self.read(&children, task.folder).unwrap_or(Event::Irregular)
+            }
             Piece::Close => Event::Close,
         };
     }
@@ -135,16 +150,16 @@ impl<'q> Assembly<'q> {
                 };
                 self.open.push((container, contents));
             }
-            (Event::Children(more), Some(Contents::Elements(elements))) => {
-                elements.extend_from_slice(more.as_array().ok_or(Irregular)?);
-            }
-            (Event::Children(more), Some(Contents::Members(members))) => {
+            (Event::Elements(more), Some(Contents::Elements(elements))) => elements.extend(more),
+            (Event::Members(more), Some(Contents::Members(members))) => {
                 members.extend_from_slice(more.as_object().ok_or(Irregular)?.members());
             }
-            (Event::Children(_), Some(Contents::Unwanted)) => {}
+            (Event::Elements(_) | Event::Members(_), Some(Contents::Unwanted)) => {}
             (Event::Part(part), Some(Contents::Folded(total))) => total.add(part),
             (Event::Close, _) => self.close()?,
-            (Event::Children(_) | Event::Part(_) | Event::Irregular, _) => return Err(Irregular),
+            (Event::Elements(_) | Event::Members(_) | Event::Part(_) | Event::Irregular, _) => {
+                return Err(Irregular);
+            }
         }
         Ok(())
     }

@@ -141,6 +141,20 @@ fn a_sound_document_needs_no_second_reading() {
 }
 
 #[test]
+fn a_copied_answer_goes_by_the_writer_that_prints_it() {
+    let engine = Engine::new();
+    let query = engine.query("?").unwrap().with_compact_json(true);
+    let answer = query.run_in_pieces(&engine.data_reader(), br#"[{"a": 1.50}]"#, 4).unwrap();
+    let mut text = String::new();
+    let append = |piece: &str| -> Result<()> {
+        text.push_str(piece);
+        Ok(())
+    };
+    answer.write_pieces(&engine.data_writer(Format::Csv).unwrap(), append).unwrap();
+    assert_eq!((answer.value(), text.as_str()), (None, "a\n1.50\n"));
+}
+
+#[test]
 fn records_taken_as_one_array_give_the_same_answer_or_error() {
     let (mut rng, engine) = (Rng::with_seed(32), Engine::new());
     let reader = engine.data_reader().with_format(Format::JsonLines);

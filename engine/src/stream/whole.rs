@@ -28,7 +28,8 @@ pub(super) struct Whole<'a> {
 
 impl Query {
     /// As [`read`](Self::read) and then [`require`](Self::require), on `jobs` threads or one for each core.
-    /// A query that filters, maps or sums up a large array never holds all of it.
+    /// A query that filters, maps or sums up a large array does not hold all of it, unless it is in a JSON
+    /// document that is piped, compressed or commented, or in YAML, TOML or a workbook.
     ///
     /// ```
     /// # let folder = tempfile::tempdir().unwrap();
@@ -99,8 +100,9 @@ impl Whole<'_> {
         let Self { query, threads, window, .. } = *self;
         let is_copy = matches!(query.selection(), Some(Selection::Every));
         let answer = if is_copy && query.prints_compact_json() {
-            let parts = copy::compact(&mut source, &query.settings().limits, threads, window);
-            parts.map(|parts| Ok(Answer::of_json(parts)))
+            let limits = &query.settings().limits;
+            let parts = copy::compact(&mut source, limits, threads, window);
+            parts.map(|parts| Ok(Answer::of_json(parts, limits.clone())))
         } else {
             document::answer(query, &mut source, threads, window)
         };
@@ -115,12 +117,11 @@ impl Whole<'_> {
     pub(super) fn of_records(&self, source: impl Read + Send) -> Result<Answer> {
         if let Some(folder) = Folder::new(self.query, &[]) {
             let mut total = folder.start();
-            self.each_chunk(source, |records| folder.map(records), |part| total.add(part))?;
+            self.each_chunk(source, |records| folder.map(records.into()), |part| total.add(part))?;
             return total.finish();
         }
         let mut all = Vec::new();
-        let add = |records: Value| all.extend_from_slice(records.as_array().unwrap_or_default());
-        self.each_chunk(source, |records| records, add)?;
+        self.each_chunk(source, |records| records, |records| all.extend(records))?;
         self.query.answer_on(Value::array_from_tail(&mut all, 0))
     }
 
@@ -128,11 +129,11 @@ impl Whole<'_> {
         self.query.answer_on(self.reader.read_projected(self.name, source, self.query.reads())?)
     }
 
-    /// Gives `map` the array of each chunk's records on any thread, and `add` its results in order.
+    /// Gives `map` each chunk's records on any thread, and `add` its results in order.
     fn each_chunk<T: Send>(
         &self,
         source: impl Read + Send,
-        map: impl Fn(Value) -> T + Sync,
+        map: impl Fn(Vec<Value>) -> T + Sync,
         mut add: impl FnMut(T) + Send,
     ) -> Result<()> {
         let (chunks, wanted) =
@@ -150,7 +151,7 @@ impl Whole<'_> {
 }
 
 struct RecordWorker<'a, T> {
-    map: &'a (dyn Fn(Value) -> T + Sync),
+    map: &'a (dyn Fn(Vec<Value>) -> T + Sync),
     filling: &'a Filling,
     reader: Reader<'a>,
 }
@@ -162,6 +163,6 @@ impl<T: Send> Worker<Chunk> for RecordWorker<'_, T> {
     fn work(&mut self, chunk: Chunk, output: &mut Self::Output, _: DeliverEarly<'_, Self::Output>) {
         let mut records = Vec::new();
         let parsed = chunk.parse_all(&mut self.reader, self.filling, &mut records);
-        *output = Some(parsed.map(|()| (self.map)(Value::array_from_tail(&mut records, 0))));
+        *output = Some(parsed.map(|()| (self.map)(records)));
     }
 }

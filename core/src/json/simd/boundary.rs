@@ -32,30 +32,62 @@ impl Kernel for FindBoundary<'_> {
 
     #[inline(always)]
     fn run_with(self, cpu: impl Instructions) -> Option<Boundary> {
-        let (mut strings, mut padded) = (StringFinder::default(), [0; BLOCK]);
-        let (mut depth, mut last_comma) = (0, None);
-        for start in (0..self.text.len()).step_by(BLOCK) {
-            let bytes = block_at(self.text, start, &mut padded)?;
-            let outside = !strings.next(cpu, bytes);
-            let (opens, closes) = cpu.brackets(bytes);
-            let (opens, closes) = (opens & outside, closes & outside);
-            let seeks_commas = start >= self.commas_from;
-            if !seeks_commas && closes.count_ones() as usize <= depth {
-                depth = depth + opens.count_ones() as usize - closes.count_ones() as usize;
-                continue;
-            }
-            let commas = if seeks_commas { cpu.equal(bytes, b',') & outside } else { 0 };
-            for at in Bits(opens | closes | commas) {
-                match (bytes[at], depth) {
-                    (b',', 0) => last_comma = Some(Boundary::Comma(start + at)),
-                    (b',', _) => {}
-                    (b'[' | b'{', _) => depth += 1,
-                    (_, 0) => return Some(Boundary::Close(start + at)),
-                    _ => depth -= 1,
-                }
+        let (mut walk, mut padded) = (Walk::default(), [0; BLOCK]);
+        let (skimmed, _) = self.text[..self.commas_from].as_chunks();
+        for (index, bytes) in skimmed.iter().enumerate() {
+            if let Some(at) = walk.close_in::<false>(cpu, bytes, index * BLOCK) {
+                return Some(Boundary::Close(at));
             }
         }
-        last_comma
+        for start in (skimmed.len() * BLOCK..self.text.len()).step_by(BLOCK) {
+            let bytes = block_at(self.text, start, &mut padded)?;
+            if let Some(at) = walk.close_in::<true>(cpu, bytes, start) {
+                return Some(Boundary::Close(at));
+            }
+        }
+        walk.last_comma.map(Boundary::Comma)
+    }
+}
+
+/// How far the blocks have led into the container's children.
+#[derive(Default)]
+struct Walk {
+    strings: StringFinder,
+    depth: usize,
+    last_comma: Option<usize>,
+}
+
+impl Walk {
+    /// Passes over the block at `start`, and gives the container's closing bracket if that is in it.
+    #[inline(always)]
+    fn close_in<const SEEKS_COMMAS: bool>(
+        &mut self,
+        cpu: impl Instructions,
+        bytes: &Bytes,
+        start: usize,
+    ) -> Option<usize> {
+        let outside = !self.strings.next(cpu, bytes);
+        let (opens, closes) = cpu.brackets(bytes);
+        let (opens, closes) = (opens & outside, closes & outside);
+        let stays_inside =
+            |closes: u64| closes.count_ones() as usize + usize::from(SEEKS_COMMAS) <= self.depth;
+        // The carry runs from each opening bracket to the next bracket. If that closes, the two cancel.
+        let unpaired = || closes & !(opens << 1).wrapping_add(!(opens | closes));
+        if stays_inside(closes) || stays_inside(unpaired()) {
+            self.depth = self.depth + opens.count_ones() as usize - closes.count_ones() as usize;
+            return None;
+        }
+        let commas = if SEEKS_COMMAS { cpu.equal(bytes, b',') & outside } else { 0 };
+        for at in Bits(opens | closes | commas) {
+            match (bytes[at], self.depth) {
+                (b',', 0) => self.last_comma = Some(start + at),
+                (b',', _) => {}
+                (b'[' | b'{', _) => self.depth += 1,
+                (_, 0) => return Some(start + at),
+                _ => self.depth -= 1,
+            }
+        }
+        None
     }
 }
 

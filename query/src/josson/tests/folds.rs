@@ -54,7 +54,7 @@ fn in_parts(
 fn folding_the_parts_gives_the_result_for_the_whole() {
     let modes = modes().map(|mode| Settings { fixed_now: Some(Default::default()), ..mode });
     let (mut rng, mut with_value) = (Rng::with_seed(41), 0);
-    for round in 0..4000 {
+    for round in 0..4500 {
         let (start, keys): (&str, &[&str]) = match rng.u8(..4) {
             0 => ("?", &[]),
             1 => (pick(&mut rng, &["a[C]*", "a[C]", "a[1]"]), &["a"]),
@@ -104,4 +104,10 @@ fn the_lack_of_a_value_is_explained_by_the_step_that_failed() {
             in_parts(&query.fold(&["rows".into()]).unwrap(), &parts, &Context::new(&settings));
         assert_eq!(folded.unwrap(), Err(reason.to_owned()));
     }
+}
+
+#[test]
+fn a_query_that_keeps_the_array_as_it_is_has_no_fold() {
+    let has_fold = |text| compile(text).unwrap().fold(&["rows".into()]).is_some();
+    assert_eq!(["rows", "rows.sort(id)", "rows.id.sort()"].map(has_fold), [false, false, true]);
 }

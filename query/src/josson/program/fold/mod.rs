@@ -34,7 +34,8 @@ pub(crate) struct Stages<'q> {
 pub(crate) struct Progress(Option<Reduction>);
 
 impl<'q> Stages<'q> {
-    /// `None` unless the path sees nothing of its input but the array that `keys` lead to.
+    /// `None` unless the path sees nothing of its input but the array that `keys` lead to, and need not keep
+    /// all of that.
     pub(crate) fn of(path: &'q Path, keys: &[Text]) -> Option<Self> {
         let steps = path.steps.as_slice();
         let sees_root = steps.iter().any(|step| !step.inputs().lacks(Inputs::ROOT));
@@ -55,6 +56,10 @@ impl<'q> Stages<'q> {
         let is_at_key = mapped_end < keys.len();
         let reducer = Reducer::of(&steps[mapped_end..], is_at_key);
         if is_at_key && !matches!(reducer, Reducer::Find(..)) {
+            return None;
+        }
+        // All of the array would be kept as it is, and reading it plainly does that with no copies.
+        if mapped_end == first && matches!(reducer, Reducer::Collect) {
             return None;
         }
         Some(Self { path, keys: keys.to_vec(), mapped_end, reducer })
