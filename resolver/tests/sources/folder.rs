@@ -35,7 +35,10 @@ fn a_cell_is_found_however_its_column_was_typed() {
             "texts.csv",
             "id;v\n1;01234\n2;90210\n3;1,234.5\n4;+1500,25\n5;25/12/2026\n6;True\n7;3.10\n8;03/04/2026\n",
         ),
-        ("typed.csv", "id;day;n\n1;25/12/2026;12,5\n2;04/03/2026;1,250\n3;03/04/2026;1.250\n"),
+        (
+            "typed.csv",
+            "id;day;n\n1;25/12/2026;12,5\n2;04/03/2026;1,250\n3;03/04/2026;1.250\n4;;2e3\n5;;120000\n",
+        ),
     ]);
     let sources = open(&path);
     for (lookup, id) in [
@@ -52,6 +55,8 @@ fn a_cell_is_found_however_its_column_was_typed() {
         ("typed ? {day: '04/03/2026'}", Some(2)),
         ("typed ? {n: '1,250'}", Some(2)),
         ("typed ? {n: '1.250'}", Some(3)),
+        ("typed ? {n: '2e3'}", Some(4)),
+        ("typed ? {n: '12E4'}", None),
     ] {
         let start = id.map_or("none".to_owned(), |id| format!("{{\"id\":{id},"));
         assert!(found(&sources, lookup).starts_with(&start), "{lookup}");

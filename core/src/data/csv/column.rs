@@ -11,6 +11,8 @@ pub(super) enum Reading {
     Text,
     Boolean,
     Number(DecimalMark),
+    /// Numbers of which one showed its mark, so that `2e3` among them is no code.
+    Decimal(DecimalMark),
     /// Only whole numbers were sampled, so each later cell must show its own mark.
     UnmarkedNumber,
     Date(DateOrder),
@@ -82,7 +84,7 @@ impl Conventions {
 
 /// The only decimal mark that a cell can be read with. Points alone prove no comma, since
 /// `10.100.200.100` is no number.
-fn mark_shown_by(cell: &str) -> Option<DecimalMark> {
+pub(in crate::data) fn mark_shown_by(cell: &str) -> Option<DecimalMark> {
     match [DecimalMark::Point, DecimalMark::Comma].map(|mark| number::parse(cell, mark)) {
         [Some(_), None] => Some(DecimalMark::Point),
         [None, Some(_)] if cell.contains(',') => Some(DecimalMark::Comma),
@@ -124,10 +126,16 @@ impl Reading {
         }
         let marks =
             table.decimal_mark.map_or([DecimalMark::Point, DecimalMark::Comma], |mark| [mark; 2]);
-        let is_number = |cell: &&str| marks.iter().any(|mark| number::parse(cell, *mark).is_some());
+        let is_number = |cell: &&str| {
+            marks.iter().any(|mark| number::parse(cell, *mark).is_some())
+                || (has_decimals && number::parse_bare_exponent(cell).is_some())
+        };
         let numbers: Vec<_> = cells().filter(is_number).collect();
         if is_enough(numbers.len()) {
-            return Self::of_numbers(&numbers, table);
+            return Ok(match Self::of_numbers(&numbers, table)? {
+                Self::Number(mark) if has_decimals => Self::Decimal(mark),
+                reading => reading,
+            });
         }
         let orders =
             [DateOrder::DayFirst, DateOrder::MonthFirst].map(|any| table.date_order.unwrap_or(any));
@@ -191,6 +199,9 @@ impl Reading {
             _ if typed.is_empty() => Some(Value::NULL),
             Self::Boolean => boolean(typed).map(Value::from),
             Self::Number(mark) => number::parse(typed, mark).map(Value::from),
+            Self::Decimal(mark) => number::parse(typed, mark)
+                .or_else(|| number::parse_bare_exponent(typed))
+                .map(Value::from),
             Self::UnmarkedNumber => {
                 let is_plain =
                     !(typed.contains(',') || (table.points_may_group && typed.contains('.')));
@@ -202,10 +213,14 @@ impl Reading {
         }
     }
 
+    fn is_numeric(self) -> bool {
+        matches!(self, Self::Number(_) | Self::Decimal(_) | Self::UnmarkedNumber)
+    }
+
     /// Whether a cell that fits was read as a number by a guess alone.
     #[inline]
     pub(super) fn guesses(self, cell: &str, table: Conventions) -> bool {
-        matches!(self, Self::Number(_) | Self::UnmarkedNumber)
+        self.is_numeric()
             && table.commas_are_guessed
             && cell.bytes().any(|byte| byte == b',')
             && may_be_list(cell.trim_ascii())
@@ -217,7 +232,7 @@ impl Reading {
             Self::Date(_) if options.date_order.is_none() => {
                 TypedDate::of(cell).map(|_| DATE_OPTION)
             }
-            Self::Number(_) | Self::UnmarkedNumber if options.decimal_mark.is_none() => {
+            _ if self.is_numeric() && options.decimal_mark.is_none() => {
                 number::is_number(cell).then_some(DECIMAL_OPTION)
             }
             _ => None,
@@ -229,7 +244,7 @@ impl Reading {
         match self {
             Self::Text => "text",
             Self::Boolean => "booleans",
-            Self::Number(_) | Self::UnmarkedNumber => "numbers",
+            Self::Number(_) | Self::Decimal(_) | Self::UnmarkedNumber => "numbers",
             Self::Date(_) => "dates",
         }
     }
@@ -257,8 +272,11 @@ pub(super) fn boolean(cell: &str) -> Option<bool> {
     (is_true || cell.eq_ignore_ascii_case("false")).then_some(is_true)
 }
 
-/// The distinct values that a filled cell with this text may have been given, besides the text itself.
+/// The distinct values that a filled cell with this text may have been given in a column that is not text.
 pub fn cell_values(cell: &str) -> Vec<Value> {
+    if let Some(number) = number::parse_bare_exponent(cell) {
+        return vec![number.into(), cell.into()];
+    }
     let readings = [
         Reading::Boolean,
         Reading::Number(DecimalMark::Point),

@@ -2,139 +2,13 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::date::{TypedDate, is_iso_date};
-use super::number;
+use super::head_row::{HeadRow, Kind, Role};
 use crate::data::hints::shown;
 use crate::data::options::Options;
 use crate::value::Text;
 
 /// How many rows choose the separator, and how far down the header may be.
 pub(in crate::data) const HEAD_ROWS: usize = 60;
-
-/// One of the first rows that are not blank.
-pub(in crate::data) struct HeadRow {
-    pub(in crate::data) cells: Vec<String>,
-    kinds: Vec<Kind>,
-    filled: usize,
-    follows_blank: bool,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Kind {
-    Empty,
-    Text,
-    /// A number that may well name a column.
-    Year,
-    Number,
-    Date,
-    Boolean,
-    Address,
-}
-
-/// What a row is, to judge by the rows below it.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Role {
-    Names,
-    Data,
-    Unclear,
-}
-
-impl Kind {
-    fn of(cell: &str) -> Self {
-        let is_address = |(_, host): (&str, &str)| host.contains('.') && !cell.contains(' ');
-        if cell.is_empty() {
-            Self::Empty
-        } else if cell.len() == 4 && matches!(cell.parse(), Ok(1900..=2100)) {
-            Self::Year
-        } else if number::is_code(cell) || number::is_number(cell) {
-            Self::Number
-        } else if is_iso_date(cell)
-            || TypedDate::of(cell).is_some_and(|date| date.is_surely_date() && date.is_possible())
-        {
-            Self::Date
-        } else if super::column::boolean(cell).is_some() {
-            Self::Boolean
-        } else if cell.split_once('@').is_some_and(is_address) {
-            Self::Address
-        } else {
-            Self::Text
-        }
-    }
-
-    /// What most of a column's filled cells are.
-    fn of_column(rows: &[HeadRow], column: usize) -> Self {
-        let kinds = rows
-            .iter()
-            .filter_map(|row| row.kinds.get(column))
-            .filter(|kind| **kind != Self::Empty);
-        let count = |wanted: Self| kinds.clone().filter(|kind| **kind == wanted).count();
-        let filled = kinds.clone().count();
-        if filled == 0 {
-            Self::Empty
-        } else if count(Self::Year) == filled {
-            Self::Year
-        } else if (count(Self::Year) + count(Self::Number)) * 2 > filled {
-            Self::Number
-        } else {
-            let typed = [Self::Date, Self::Boolean, Self::Address];
-            typed.into_iter().find(|kind| count(*kind) * 2 > filled).unwrap_or(Self::Text)
-        }
-    }
-}
-
-impl HeadRow {
-    pub(in crate::data) fn new(cells: Vec<String>, follows_blank: bool) -> Self {
-        let kinds: Vec<_> = cells.iter().map(|cell| Kind::of(cell.trim())).collect();
-        let filled = kinds.iter().filter(|kind| **kind != Kind::Empty).count();
-        Self { cells, kinds, filled, follows_blank }
-    }
-
-    pub(super) fn width(&self) -> usize {
-        self.cells.len()
-    }
-
-    fn role(&self, below: &[Self]) -> Role {
-        let (mut names, mut years, mut data) = (0, 0, 0);
-        for (column, kind) in self.kinds.iter().enumerate() {
-            match (kind, Kind::of_column(below, column)) {
-                (Kind::Address, Kind::Address) => return Role::Data,
-                (Kind::Number | Kind::Date | Kind::Address, _) if below.is_empty() => data += 1,
-                (Kind::Empty, _) | (_, Kind::Empty | Kind::Text) => {}
-                (Kind::Year, Kind::Number) => years += 1,
-                (Kind::Number, Kind::Year) => data += 1,
-                (kind, usual) if *kind == usual => data += 1,
-                (Kind::Text | Kind::Date, _) => names += 1,
-                _ => {}
-            }
-        }
-        match (names > 0 || years > 1, data > 0) {
-            _ if self.counts_from_zero() => Role::Unclear,
-            (true, false) => Role::Names,
-            (false, true) => Role::Data,
-            _ => Role::Unclear,
-        }
-    }
-
-    /// As pandas names columns that have no names.
-    fn counts_from_zero(&self) -> bool {
-        let filled = self.cells.iter().filter(|cell| !cell.is_empty());
-        self.filled > 1 && filled.enumerate().all(|(index, cell)| cell.parse() == Ok(index))
-    }
-
-    /// As the header of a table whose first column only numbers its rows.
-    fn lacks_only_first(&self) -> bool {
-        self.kinds.first() == Some(&Kind::Empty) && self.filled + 1 == self.width()
-    }
-
-    /// As a survey's questions stand over their choices in `next`: it has several names, and only it names
-    /// the first column.
-    fn spans(&self, next: &Self) -> bool {
-        self.filled > 2
-            && next.filled > self.filled
-            && next.width() == self.width()
-            && (self.kinds[0], next.kinds[0]) == (Kind::Text, Kind::Empty)
-    }
-}
 
 /// How many rows stand above the header. It is the first row, unless a later one fits the table and all
 /// above it are clearly slighter.
@@ -215,7 +89,7 @@ pub(in crate::data) fn headings(
             "{file}: the header is taken to be line {line}; the lines above it are skipped"
         ));
     }
-    if header.role(below) == Role::Data {
+    if header.looks_like_data(below) {
         options.warn(&format!(
             "{file}: line {line} is taken as the header, but looks like data; `DataReader::with_header(false)` makes it a record"
         ));

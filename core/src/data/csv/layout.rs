@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::cells::{as_separator, cells};
-use super::header::{self, HEAD_ROWS, HeadRow};
+use super::head_row::HeadRow;
+use super::header::{self, HEAD_ROWS};
 use super::rows::RowScanner;
 use crate::data::options::{Format, Options};
 

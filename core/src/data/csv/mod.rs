@@ -6,6 +6,7 @@
 mod cells;
 mod column;
 mod date;
+pub(super) mod head_row;
 pub(super) mod header;
 mod layout;
 mod number;
@@ -14,6 +15,8 @@ mod table;
 
 pub(super) use cells::as_separator;
 pub use column::cell_values;
+#[cfg(feature = "xlsx")]
+pub(super) use column::mark_shown_by;
 pub use date::is_iso_date;
 #[cfg(feature = "yaml")]
 pub(super) use number::TELEPHONE_DIGITS;

@@ -51,6 +51,13 @@ pub(super) fn parse(cell: &str, mark: DecimalMark) -> Option<Number> {
     )
 }
 
+/// A cell such as `2e3`, which is a code too unless its column shows otherwise.
+pub(super) fn parse_bare_exponent(cell: &str) -> Option<Number> {
+    let (whole, exponent) = cell.strip_prefix('-').unwrap_or(cell).split_once(['e', 'E'])?;
+    let is_well_formed = is_digits(whole) && !whole.starts_with('0') && is_digits(exponent);
+    is_well_formed.then(|| Number::parse_spelled(cell))?
+}
+
 pub(super) fn is_digits(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }

@@ -6,7 +6,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::cells::{self, Cell, cells};
 use super::column::{Conventions, DECIMAL_OPTION, Reading};
-use super::header::{self, HeadRow, Heading};
+use super::head_row::HeadRow;
+use super::header::{self, Heading};
 use super::layout::Sample;
 use super::rows::RowScanner;
 use crate::data::encoding::Charset;

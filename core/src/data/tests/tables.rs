@@ -84,6 +84,31 @@ fn only_titles_move_the_header() {
 }
 
 #[test]
+fn a_first_row_that_is_like_the_rest_gets_a_warning() {
+    for (text, is_data) in [
+        ("Al,+44 20 7946 0001\nBo,+1 555 010 0100", true),
+        ("Al,(555) 010-0100\nBo,(555) 010-0101\nCy,n/a", true),
+        ("mug,$12.50\nlamp,\"$1,200.00\"", true),
+        ("SO-1042,Al\nSO-987,Bo", true),
+        ("9:30,Al\n10:15,Bo", true),
+        ("Al,https://a.example/x\nBo,http://b.example", true),
+        ("Al,Oslo\nBo,Rome\nCy,Oslo", true),
+        ("1,?,Al\n2,4,Bo\n3,5,Cy", true),
+        ("1,NULL\n2,4", true),
+        ("Al,Oslo\nBo,Rome", false),
+        ("col1,Address 2\nval1,Flat 3", false),
+        ("name,city\nAl,Oslo\nname,city\nBo,Rome", false),
+        ("phone,Newsletter\n(555) 010-0100,Newsletter", false),
+        ("id,Newsletter\n1,Newsletter\n2,", false),
+        ("region,2024-25\nNorth,12.5%", false),
+        ("land,NA,EU\nx,1,2", false),
+    ] {
+        let heard = read_warned(DataReader::new(), "a.csv", text).1;
+        assert_eq!(heard.concat().contains("with_header(false)"), is_data, "{text:?} {heard:?}");
+    }
+}
+
+#[test]
 fn rows_keep_their_cells() {
     for (name, text, expected, warnings) in [
         (
@@ -154,6 +179,8 @@ fn column(reader: DataReader, separator: char, cells: &str) -> (String, Vec<Stri
 fn columns_are_typed_by_their_cells() {
     for (separator, cells, expected) in [
         (',', "1|-2.50||1.234|1.5e3", "[1,-2.50,null,1.234,1.5e3]"),
+        (',', "12.50|2e3|-1E6", "[12.50,2e3,-1E6]"),
+        (',', "12E4|3E8|7", r#"["12E4","3E8","7"]"#),
         (',', "1.234|5", "[1.234,5]"),
         (',', "90210|01234|", r#"["90210","01234",""]"#),
         (',', "+351210000000|600 123 456", r#"["+351210000000","600 123 456"]"#),

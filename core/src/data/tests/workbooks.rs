@@ -95,6 +95,15 @@ fn text_among_numbers_gets_a_warning() {
 }
 
 #[test]
+fn amounts_that_are_saved_as_text_get_a_warning() {
+    let bytes =
+        workbook(&[("One", sheet(&[&["zip", "due"], &["90210", "7"], &["10115", "3,50"]]))]);
+    let (_, heard) = read_warned(DataReader::new(), "a.xlsx", &bytes);
+    assert!(matches!(&heard[..], [one] if one.starts_with("a.xlsx:3: column `due`")), "{heard:?}");
+    assert!(read_warned(DataReader::new().with_text_column("due"), "a.xlsx", &bytes).1.is_empty());
+}
+
+#[test]
 fn a_sheet_is_chosen_and_has_its_header_found() {
     let stock = sheet(&[
         &["Stock"],
