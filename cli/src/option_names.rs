@@ -6,6 +6,7 @@ use jinlay::Limit;
 
 /// What the library says, and what the command says in its place.
 const PHRASES: &[(&str, &str)] = &[
+    ("`DataReader::with_format(Format::Json)`", "--input-format json"),
     ("`DataReader::with_format(Format::Jsonc)`", "--input-format jsonc"),
     ("`DataReader::with_format(Format::JsonLines)`", "--input-format jsonl"),
     ("`DataReader::with_format`", "--input-format"),

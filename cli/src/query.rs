@@ -232,11 +232,10 @@ impl Run<'_> {
             self.writer.write_record(result, out)
         };
         let (mut has_records, mut results) = (false, 0);
+        // Unless a name or flag says otherwise, a line such as `[1, 2]` is one record.
+        let reader = self.reader.clone().with_default_format(Format::JsonLines);
         for file in files {
-            // Unless a name or flag says otherwise, a line such as `[1, 2]` is one record.
-            let format =
-                self.reader.format_of(&file.to_string_lossy()).unwrap_or(Format::JsonLines);
-            let records = records::open(&self.reader.clone().with_format(format), file, jobs)?;
+            let records = records::open(&reader, file, jobs)?;
             self.query.run_each(records, write, |portion| -> Outcome {
                 self.output.write_all(portion.text().as_bytes())?;
                 for reject in portion.rejects() {

@@ -122,6 +122,8 @@ fn unknown(what: &str, name: &str, choices: &str) -> Error {
 #[derive(Debug, Clone, Default)]
 pub(super) struct Options {
     pub(super) format: Option<Format>,
+    /// For a file whose format nothing names. In one file's own options, it is set only if it was used.
+    pub(super) default_format: Option<Format>,
     pub(super) encoding: Option<Encoding>,
     pub(super) separator: Option<u8>,
     pub(super) decimal_mark: Option<DecimalMark>,

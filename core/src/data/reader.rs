@@ -39,6 +39,13 @@ impl DataReader {
         self
     }
 
+    /// Reads data in this format, in place of JSON, if neither its extension nor another option names one.
+    #[must_use]
+    pub fn with_default_format(mut self, format: Format) -> Self {
+        self.0.default_format = Some(format);
+        self
+    }
+
     /// Sets the encoding of files that have no byte-order mark.
     #[must_use]
     pub fn with_encoding(mut self, encoding: Encoding) -> Self {
@@ -112,8 +119,12 @@ impl DataReader {
     }
 
     /// The format that a file called `name` is read in: the one that is set, or else that of the
-    /// extension, or else the one that a separator implies. `None` if nothing names one.
+    /// extension, or else the one that a separator implies, or else the default that is set.
     pub fn format_of(&self, name: &str) -> Option<Format> {
+        self.named_format(name).or(self.0.default_format)
+    }
+
+    fn named_format(&self, name: &str) -> Option<Format> {
         let (set, own) = (self.0.format, Format::for_path(name));
         let format = if self.0.yields_to_file { own.or(set) } else { set.or(own) };
         format.or(self.0.separator.map(|_| Format::Csv))
@@ -283,7 +294,8 @@ impl DataReader {
     }
 
     fn options_for(&self, name: &str) -> Options {
-        Options { format: self.format_of(name), ..self.0.clone() }
+        let default_format = self.0.default_format.filter(|_| self.named_format(name).is_none());
+        Options { format: self.format_of(name), default_format, ..self.0.clone() }
     }
 }
 

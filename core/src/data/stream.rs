@@ -32,6 +32,8 @@ pub struct Chunks<R> {
     stage: Stage,
     /// Whether the input is JSON made from a document, whose lines are not the file's.
     is_converted: bool,
+    /// Whether JSON Lines were only assumed, and the first of them is an array.
+    starts_with_array_record: bool,
     records: usize,
     most_records: usize,
     /// Whether the record under way has been reported as too large, and only its end is sought.
@@ -56,6 +58,7 @@ impl<R: Read> Chunks<R> {
             charset: Charset::Unsettled,
             stage: Stage::Unopened,
             is_converted: false,
+            starts_with_array_record: false,
             records: 0,
             most_records: usize::MAX,
             is_skipping: false,
@@ -150,6 +153,9 @@ impl<R: Read> Chunks<R> {
             }
         };
         self.splitter = Splitter::of_json(layout, self.splitter.line);
+        self.starts_with_array_record = options.default_format == Some(Format::JsonLines)
+            && layout != Layout::Array
+            && self.input.pending().starts_with(b"[");
         if is_document || layout.spans_lines() {
             self.set_syntax(Syntax::LooseJson);
         }
@@ -240,12 +246,23 @@ impl<R: Read> Chunks<R> {
             } else if self.input.is_over() && self.splitter.is_open() {
                 return Err(self.broken("the array is not closed"));
             } else if self.input.is_over() {
+                self.warn_of_lone_array();
                 return Ok(None);
             } else if let Some(oversize) = self.skip_oversize() {
                 return Ok(Some(oversize));
             } else {
                 self.input.fill(&self.origin.name)?;
             }
+        }
+    }
+
+    /// An API's reply is such a line, and its elements are likelier meant.
+    fn warn_of_lone_array(&self) {
+        let Origin { name, options, .. } = &*self.origin;
+        if self.starts_with_array_record && self.records == 1 {
+            options.warn(&format!(
+                "{name} is one line, so its array is read as one record; `DataReader::with_format(Format::Json)` makes a record of each element"
+            ));
         }
     }
 

@@ -78,7 +78,8 @@ pub(crate) fn to_text(value: &Value, floats: FloatStyle) -> Text {
 
 /// A number as a float, unless that would lose digits.
 pub(crate) fn to_float(number: &Number) -> Number {
-    let float = Number::from_f64(number.as_f64());
+    // A float keeps its spelling.
+    let float = Number::from_f64(number.as_f64()).filter(|_| number.is_integer());
     float.filter(|float| float.compare(number).is_eq()).unwrap_or_else(|| number.clone())
 }
 
